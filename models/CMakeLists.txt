@@ -2,8 +2,8 @@ find_package(OpenSSL 3 REQUIRED COMPONENTS Crypto)
 
 # The parts of platform/ that assemble the models behind ufsvp/ufs.h. They too need no more than C.
 set(platform ${PROJECT_SOURCE_DIR}/platform)
-set(patterns system/config.c system/assembly.c system/stats.c api/*.c policy/*.c energy/*.c
-             usb/side.c usb/capture.c)
+set(patterns system/config.c system/assembly.c system/stats.c system/figures.c api/*.c policy/*.c
+             energy/*.c usb/side.c usb/capture.c)
 list(TRANSFORM patterns PREPEND ${platform}/)
 file(GLOB plain_sources CONFIGURE_DEPENDS RELATIVE ${platform} ${patterns})
 list(REMOVE_ITEM plain_sources api/load.c)

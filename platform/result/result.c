@@ -1,9 +1,9 @@
 #include "platform/result/result.h"
 
 #include "platform/result/bottleneck.h"
+#include "platform/system/figures.h"
 #include "platform/util/strings.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -28,75 +28,28 @@ static const struct {
      "between reruns"},
 };
 
-struct interval {
-    ufsvp_ps elapsed_ps;
-    ufsvp_ps now_ps;
-};
-
-static json_t *count_json(uint64_t count)
+static json_t *figure_json(const struct ufsvp_stat_figure *figure)
 {
-    return json_integer((json_int_t)UFSVP_MIN(count, (uint64_t)INT64_MAX));
+    if (!figure->is_count)
+        return ufsvp_json_real(figure->value);
+    return json_integer(figure->value < 0x1p63 ? (json_int_t)figure->value : INT64_MAX);
 }
 
-static json_t *ns_json(double time_ps)
+static void add_stat(json_t *object, const struct ufsvp_stat *stat, const void *stats,
+                     struct ufsvp_interval interval)
 {
-    return ufsvp_json_real(time_ps / UFSVP_NS);
-}
-
-static json_t *percentile_json(const struct ufsvp_traffic *traffic, double share)
-{
-    return ns_json((double)ufsvp_traffic_percentile_ps(traffic, share));
-}
-
-static json_t *per_second_json(uint64_t count, ufsvp_ps elapsed_ps)
-{
-    return ufsvp_json_real(elapsed_ps ? (double)count * UFSVP_S / (double)elapsed_ps : 0);
-}
-
-static json_t *traffic_json(const struct ufsvp_traffic *traffic, ufsvp_ps elapsed_ps)
-{
-    double mean_ps = traffic->ios ? traffic->latency_sum_ps / (double)traffic->ios : 0;
-    return json_pack("{so so so so s{so so so so so so}}", "ios", count_json(traffic->ios), "bytes",
-                     count_json(traffic->bytes), "iops", per_second_json(traffic->ios, elapsed_ps),
-                     "bytes_per_s", per_second_json(traffic->bytes, elapsed_ps), "latency_ns",
-                     "mean", ns_json(mean_ps), "min", ns_json((double)traffic->latency_min_ps),
-                     "p50", percentile_json(traffic, 0.5), "p99", percentile_json(traffic, 0.99),
-                     "p999", percentile_json(traffic, 0.999), "max",
-                     ns_json((double)traffic->latency_max_ps));
-}
-
-static json_t *stat_json(const struct ufsvp_stat *stat, const void *stats, struct interval interval)
-{
-    static union {
-        struct ufsvp_traffic traffic;
-        struct ufsvp_gauge gauge;
-    } zeros;
-    const void *field = stats ? (const void *)((const char *)stats + stat->offset) : &zeros;
-    const struct ufsvp_gauge *gauge = field;
-    const uint64_t *whole = field;
-    switch (stat->type) {
-    case UFSVP_STAT_REAL:
-        return ufsvp_json_real(*(const double *)field);
-    case UFSVP_STAT_TIME:
-        return ns_json((double)*whole);
-    case UFSVP_STAT_BUSY:
-        return ufsvp_json_real(interval.elapsed_ps ? (double)*whole / (double)interval.elapsed_ps
-                                                   : 0);
-    case UFSVP_STAT_GAUGE:
-        return json_pack("{so so}", "mean",
-                         ufsvp_json_real(ufsvp_gauge_mean(gauge, interval.now_ps)), "max",
-                         count_json(gauge->max));
-    case UFSVP_STAT_TRAFFIC:
-        return traffic_json(field, interval.elapsed_ps);
-    default:
-        return count_json(*whole);
+    struct ufsvp_stat_figures figures = ufsvp_stat_figures(stat, stats, interval);
+    for (const struct ufsvp_stat_figure *figure = figures.items; figure->suffix; figure++) {
+        char *key = ufsvp_format("%s%s", stat->key, figure->suffix);
+        ufsvp_json_put(object, key, figure_json(figure));
+        free(key);
     }
 }
 
-static void add_block(json_t *object, struct ufsvp_stat_block block, struct interval interval)
+static void add_block(json_t *object, struct ufsvp_stat_block block, struct ufsvp_interval interval)
 {
     for (const struct ufsvp_stat *stat = block.table; stat->key; stat++)
-        ufsvp_json_put(object, stat->key, stat_json(stat, block.stats, interval));
+        add_stat(object, stat, block.stats, interval);
 }
 
 static void add_total(json_t *result, const struct ufsvp_workload_stats *stats)
@@ -115,11 +68,12 @@ static void add_total(json_t *result, const struct ufsvp_workload_stats *stats)
         ufsvp_traffic_merge(&total, &stats->flush);
         total.bytes = stats->read.bytes + stats->write.bytes;
     }
-    json_object_set_new(result, "total", traffic_json(&total, stats ? stats->elapsed_ps : 0));
+    add_stat(result, &(struct ufsvp_stat){.key = "total", .type = UFSVP_STAT_TRAFFIC}, &total,
+             (struct ufsvp_interval){.elapsed_ps = stats ? stats->elapsed_ps : 0});
     json_t *distribution = json_object();
     for (size_t i = 0; i < UFSVP_COUNT_OF(percentiles); i++)
         json_object_set_new(distribution, percentiles[i].key,
-                            percentile_json(&total, percentiles[i].share));
+                            ufsvp_json_real(ufsvp_percentile_ns(&total, percentiles[i].share)));
     json_object_set_new(result, "distribution_ns", distribution);
 }
 
@@ -131,7 +85,7 @@ static json_t *jobs_json(struct ufsvp_workload *workload, ufsvp_ps now_ps)
         json_t *job =
             json_pack("{so}", "name", ufsvp_json_text(ufsvp_workload_job_name(workload, i)));
         add_block(job, (struct ufsvp_stat_block){ufsvp_workload_stat_table, stats},
-                  (struct interval){stats->elapsed_ps, now_ps});
+                  (struct ufsvp_interval){stats->elapsed_ps, now_ps});
         json_array_append_new(jobs, job);
     }
     return jobs;
@@ -140,8 +94,9 @@ static json_t *jobs_json(struct ufsvp_workload *workload, ufsvp_ps now_ps)
 static json_t *figures_of(const struct ufsvp_measurement *measurement)
 {
     json_t *figures = json_object();
-    struct interval interval = {measurement->elapsed_ps, measurement->now_ps};
-    json_object_set_new(figures, "elapsed_ns", ns_json((double)interval.elapsed_ps));
+    struct ufsvp_interval interval = {measurement->elapsed_ps, measurement->now_ps};
+    json_object_set_new(figures, "elapsed_ns",
+                        ufsvp_json_real((double)interval.elapsed_ps / UFSVP_NS));
     add_total(figures, measurement->workload ? ufsvp_workload_stats(measurement->workload) : NULL);
     for (size_t i = 0; i < measurement->block_count; i++)
         add_block(figures, measurement->blocks[i], interval);
