@@ -172,6 +172,32 @@ TEST_F(Sweep, AChangedTraceOrProgramIsNeverServedFromOldResults)
     EXPECT_TRUE(says(execute({other, "sweep", yaml, "--out", out}), "1 to run"));
 }
 
+TEST_F(Sweep, AChangedPlugInIsNeverServedFromOldResults)
+{
+    const std::string yaml = "  policy.library: [a.so, b.so]";
+    scratch.write("a.so", "one");
+    scratch.write("b.so", "two");
+    EXPECT_TRUE(says(sweep(yaml), "2 points, 2 to run"));
+    scratch.write("b.so", "three");
+    EXPECT_TRUE(says(sweep(yaml), "2 points, 1 to run"));
+}
+
+TEST_F(Sweep, TheSameJobsAreCheckedAgainstEachPointsDevice)
+{
+    const std::pair<const char *, const char *> cases[] = {
+        {"  device.capacity: [128GiB, 8GiB]", "workload.offset=16GiB"},
+        {"  um.size: [256MiB, 0]", "workload.rw=um-read"},
+        {"  transport: [ufs, uas]", "workload.rw=um-read"},
+        {"  crypto.data_unit: [4k, 16k]", "crypto.algorithm=aes-xts"}};
+    for (const auto &[yaml, setting] : cases)
+        EXPECT_EQ(refusal_lacks(sweep(yaml, {"--set", setting}), {"at the point"}), "") << yaml;
+    const Outcome outcome =
+        sweep("  um.outstanding: [2, 4]", {"--set", "workload={rw: um-read, iodepth: 8}"});
+    ASSERT_EQ(outcome.status, 0) << outcome.err;
+    EXPECT_EQ(results()["0.in_flight.max"], 2);
+    EXPECT_EQ(results()["1.in_flight.max"], 4);
+}
+
 TEST_F(Sweep, KeepsWhatEndedBeforeAKill)
 {
     // The second point would take hours. The signal comes once the first is stored.
