@@ -4,13 +4,14 @@
 #include "platform/util/strings.h"
 #include "platform/util/terminal.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
 struct preparation {
     struct ufsvp_sweep *sweep;
     struct ufsvp_source *source;
-    json_t *fingerprints; // by jobs and target, so that a trace is not read for every point
+    json_t *fingerprints; // by plan_key, so that a trace is not read for every point
     json_t *warned;
     struct ufsvp_input_error *error;
 };
@@ -41,19 +42,22 @@ static void warn_once(const struct preparation *preparation, const struct ufsvp_
     }
 }
 
+// All that a plan is made from. For free().
+static char *plan_key(const struct ufsvp_experiment *experiment, const json_t *config)
+{
+    struct ufsvp_plan_target target = ufsvp_config_plan_target(&experiment->config);
+    _Static_assert(sizeof target == 24, "the key needs every member");
+    char *key = ufsvp_json_dump(json_object_get(config, "workload"), false);
+    ufsvp_append(&key, " %" PRIu64 " %d %u %u", target.capacity_bytes, target.has_um,
+                 target.um_outstanding, target.unit_bytes);
+    return key;
+}
+
 static bool fingerprint_of(const struct preparation *preparation,
                            const struct ufsvp_experiment *experiment, const json_t *config,
                            uint64_t *fingerprint)
 {
-    char *key = ufsvp_json_dump(json_object_get(config, "workload"), false);
-    // The jobs are checked against these keys.
-    static const char *const target_keys[] = {"transport", "device.capacity", "device.lus",
-                                              "um.size",   "um.outstanding",  "crypto"};
-    for (size_t i = 0; i < UFSVP_COUNT_OF(target_keys); i++) {
-        char *value = ufsvp_json_plain(ufsvp_json_get(config, target_keys[i]));
-        ufsvp_append(&key, " %s", value);
-        free(value);
-    }
+    char *key = plan_key(experiment, config);
     const json_t *known = json_object_get(preparation->fingerprints, key);
     struct ufsvp_plan *plan = known ? NULL : ufsvp_experiment_plan(experiment, preparation->error);
     *fingerprint = plan ? ufsvp_plan_fingerprint(plan) : (uint64_t)json_integer_value(known);
