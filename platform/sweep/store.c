@@ -131,33 +131,32 @@ json_t *ufsvp_store_manifest(const char *folder, struct ufsvp_input_error *error
     return NULL;
 }
 
-// 0 if there is no such file.
-static unsigned long file_checksum(const char *path)
+// 0 if there is no such file. Each is read once: the code that a process has loaded is the code
+// that it and its children run, whatever replaces the file.
+static json_int_t code_checksum(const char *path)
 {
+    static json_t *known;
+    if (json_object_get(known, path))
+        return json_integer_value(json_object_get(known, path));
     unsigned long checksum = 0;
-    FILE *file = path ? fopen(path, "re") : NULL;
-    if (file) {
-        uint8_t buffer[65536];
-        for (size_t length; (length = fread(buffer, 1, sizeof buffer, file));)
-            checksum = crc32_z(checksum, buffer, length);
+    FILE *file = fopen(path, "re");
+    uint8_t buffer[65536];
+    for (size_t length; file && (length = fread(buffer, 1, sizeof buffer, file));)
+        checksum = crc32_z(checksum, buffer, length);
+    if (file)
         fclose(file);
-    }
-    return checksum;
-}
-
-// Two builds of one version may differ, so the bytes of the program and of its plug-ins count.
-static unsigned long program_checksum(const json_t *config)
-{
-    static unsigned long own;
-    if (!own)
-        own = file_checksum("/proc/self/exe");
-    return own ^ file_checksum(json_string_value(ufsvp_json_get(config, "policy.library")));
+    known = known ? known : json_object();
+    json_object_set_new(known, path, json_integer((json_int_t)checksum));
+    return (json_int_t)checksum;
 }
 
 void ufsvp_store_id(const json_t *config, uint64_t fingerprint, char id[UFSVP_ID_BYTES])
 {
+    // Two builds of one version may differ, so the bytes of the program and of its plug-ins count.
+    json_int_t code = code_checksum("/proc/self/exe") ^
+                      code_checksum(ufsvp_json_string(config, "policy.library"));
     char *text = ufsvp_json_dump(config, false);
-    ufsvp_append(&text, " %" PRIu64 " %lu " UFSVP_VERSION, fingerprint, program_checksum(config));
+    ufsvp_append(&text, " %" PRIu64 " %lld " UFSVP_VERSION, fingerprint, code);
     uint8_t digest[SHA256_DIGEST_LENGTH];
     SHA256((const uint8_t *)text, strlen(text), digest);
     free(text);

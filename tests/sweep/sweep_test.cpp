@@ -182,6 +182,14 @@ TEST_F(Sweep, AChangedPlugInIsNeverServedFromOldResults)
     EXPECT_TRUE(says(sweep(yaml), "2 points, 1 to run"));
 }
 
+TEST_F(Sweep, APlugInThatIsReplacedMeanwhileFailsNoPoint)
+{
+    // This file appears between the check of the points and their runs.
+    const Outcome outcome =
+        sweep("  link.gear: [1, 2]", {"--set", "policy.library=" + out + "/sweep.json"});
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+}
+
 TEST_F(Sweep, TheSameJobsAreCheckedAgainstEachPointsDevice)
 {
     const std::pair<const char *, const char *> cases[] = {
