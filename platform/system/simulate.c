@@ -12,7 +12,6 @@ struct run {
     struct ufsvp_kernel *kernel;
     struct ufsvp_system *system;
     struct ufsvp_workload *workload;
-    bool exercises_um;
 };
 
 static void found_problem(void *context, ufsvp_ps at_ps, const char *text)
@@ -33,11 +32,13 @@ static void pass_span(void *context, const char *track, const char *what, ufsvp_
 
 static void started(void *context)
 {
-    struct run *run = context;
-    ufsvp_system_arm_faults(run->system);
-    // The driver cannot see the exerciser's traffic, and would put the link to sleep under it.
-    if (run->exercises_um)
-        ufsvp_driver_hold_awake(run->system->driver, true);
+    ufsvp_system_arm_faults(((struct run *)context)->system);
+}
+
+// The driver cannot see the exerciser's traffic, and would put the link to sleep under it.
+static void exercising(void *context, bool outstanding)
+{
+    ufsvp_driver_hold_awake(((struct run *)context)->system->driver, outstanding);
 }
 
 static void measuring(void *context)
@@ -74,15 +75,14 @@ static void create_workload(struct run *run, const struct ufsvp_plan *plan)
         .checker.context = system,
         .checker.unmapped = system->cipher ? read_unmapped : NULL,
     };
-    for (size_t i = 0; i < config.job_count; i++)
-        run->exercises_um |= ufsvp_job_exercises_um(&config.jobs[i].config);
     run->workload = ufsvp_workload_create(system->env, &config);
-    ufsvp_workload_connect(run->workload, &(struct ufsvp_workload_ports){
-                                              .initiator = system->initiator,
-                                              .exerciser = ufsvp_media_um_exerciser(
-                                                  ufsvp_device_media(system->device)),
-                                              .client = {run, started, measuring, finished},
-                                          });
+    ufsvp_workload_connect(
+        run->workload,
+        &(struct ufsvp_workload_ports){
+            .initiator = system->initiator,
+            .exerciser = ufsvp_media_um_exerciser(ufsvp_device_media(system->device)),
+            .client = {run, started, measuring, finished, exercising},
+        });
 }
 
 static void report_unfinished(struct run *run)

@@ -82,6 +82,7 @@ struct ufsvp_workload {
     size_t live_jobs;
     struct ufsvp_pool requests;
     struct ufsvp_list unfinished;
+    uint32_t exercises; // those of them that are UM commands
 
     bool started;
     bool measuring;

@@ -53,9 +53,21 @@ static void disk_done(struct ufsvp_disk_request *disk, const struct ufsvp_journe
     end(request, disk->failed, journey);
 }
 
+static void count_exercise(struct ufsvp_workload *workload, bool issued)
+{
+    const struct ufsvp_workload_client *client = &workload->ports.client;
+    uint32_t others = issued ? workload->exercises++ : --workload->exercises;
+    if (!others && client->exercising)
+        client->exercising(client->context, issued);
+}
+
 static void exercise_done(struct ufsvp_um_exercise *exercise)
 {
-    end(REQUEST_OF(exercise, exercise), exercise->failed, NULL);
+    struct workload_request *request = REQUEST_OF(exercise, exercise);
+    struct ufsvp_workload *workload = request->stream->job->workload;
+    end(request, exercise->failed, NULL);
+    // Only now, so that a command which follows at once leaves no gap.
+    count_exercise(workload, false);
 }
 
 static void produce(struct ufsvp_disk_request *disk, uint64_t block, uint32_t blocks, uint8_t *data)
@@ -85,6 +97,7 @@ static void submit_exercise(struct workload_job *job, struct workload_request *r
         .done = exercise_done,
     };
     const struct ufsvp_um_exerciser_port *exerciser = &job->workload->ports.exerciser;
+    count_exercise(job->workload, true);
     exerciser->submit(exerciser->context, &request->exercise);
 }
 

@@ -50,6 +50,8 @@ struct ufsvp_workload_client {
     void (*measuring)(void *context);
     // Every request of every job has ended, or the disk could not be opened (a problem).
     void (*finished)(void *context);
+    // Whether um-* jobs have commands outstanding; called when that changes.
+    void (*exercising)(void *context, bool outstanding);
 };
 
 struct ufsvp_workload_ports {

@@ -1,0 +1,36 @@
+// Bare UM commands pass the driver by, and still depend on it.
+#include "tests/support/program.h"
+
+#include <gtest/gtest.h>
+
+namespace {
+
+using namespace ufsvp_test;
+
+TEST(UmJobs, TheLinkSleepsInTheirPausesAndWakesForEachCommand)
+{
+    const auto with_timer = [](const std::string &idle) {
+        return run({"workload={rw: um-read, thinktime: 5ms, number_ios: 20}", "monitor=true",
+                    "link.t_hibernate_exit=2ms", "host.hibernate_idle=" + idle});
+    };
+    const Json sleeping = with_timer("1ms");
+    EXPECT_EQ(sleeping["read.ios"], 20);
+    EXPECT_EQ(sleeping["link.hibernate_entries"], 19);
+    // The rest of each pause, less the negotiation and the entry.
+    EXPECT_NEAR(sleeping["link.state_ns.hibernate"], 19 * 4e6, 19 * 0.1e6);
+    EXPECT_NEAR(sleeping["read.latency_ns.max"], 2e6, 0.1e6);
+    EXPECT_EQ(with_timer("6ms")["link.hibernate_entries"], 0);
+}
+
+TEST(UmJobs, TheLinkStaysAwakeUnderThemAndSleepsOnceTheyEnd)
+{
+    // The UM commands take a millisecond each, and the read comes long after the last.
+    const Json result =
+        run({"workload=[{rw: um-write, number_ios: 10}, {number_ios: 1, startdelay: 100ms}]",
+             "dram.latency=1ms", "host.hibernate_idle=0", "monitor=true"});
+    EXPECT_EQ(result["jobs.0.write.ios"], 10);
+    EXPECT_NEAR(result["jobs.0.write.latency_ns.p50"], 1e6, 0.05e6);
+    EXPECT_EQ(result["link.hibernate_entries"], 1);
+}
+
+} // namespace
