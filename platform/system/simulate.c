@@ -87,13 +87,24 @@ static void create_workload(struct run *run, const struct ufsvp_plan *plan)
 
 static void report_unfinished(struct run *run)
 {
+    const struct ufsvp_system *system = run->system;
     char requests[400];
     char commands[400] = "";
     size_t count = ufsvp_workload_unfinished(run->workload, requests, sizeof requests);
-    if (run->system->driver)
-        ufsvp_driver_describe(run->system->driver, commands, sizeof commands);
-    ufsvp_problem(run->system->env, "events ran out with %zu request%s unfinished: %s%s%s", count,
-                  count == 1 ? "" : "s", requests, commands[0] ? "\n" : "", commands);
+    const char *plural = count == 1 ? "" : "s";
+    // The driver then fails its own commands, but UM commands wait in the device for ever.
+    const char *failure = system->driver ? ufsvp_driver_failure(system->driver) : NULL;
+    if (failure) {
+        ufsvp_problem(system->env,
+                      "the driver has given up restarting the device (%s), which leaves %zu "
+                      "request%s unfinished: %s",
+                      failure, count, plural, requests);
+        return;
+    }
+    if (system->driver)
+        ufsvp_driver_describe(system->driver, commands, sizeof commands);
+    ufsvp_problem(system->env, "events ran out with %zu request%s unfinished: %s%s%s", count,
+                  plural, requests, commands[0] ? "\n" : "", commands);
 }
 
 static void run_to_the_end(struct run *run)

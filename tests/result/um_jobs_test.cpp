@@ -33,4 +33,15 @@ TEST(UmJobs, TheLinkStaysAwakeUnderThemAndSleepsOnceTheyEnd)
     EXPECT_EQ(result["link.hibernate_entries"], 1);
 }
 
+TEST(UmJobs, ADriverThatGivesUpIsNamedAsTheCauseOfTheirEnd)
+{
+    const Outcome outcome = ufsvp(
+        {"run", "--set", "workload={rw: um-read, iodepth: 8}", "--set", "faults.link_loss.rate=1"});
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_NE(outcome.err.find("us: the driver has given up restarting the device (the link was "
+                               "lost), which leaves 8 requests unfinished"),
+              std::string::npos)
+        << outcome.err;
+}
+
 } // namespace

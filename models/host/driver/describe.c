@@ -60,6 +60,11 @@ static void add_commands(struct description *description, const struct ufsvp_lis
         add_command(description, DRIVER_COMMAND(node), DRIVER_NO_TAG, where);
 }
 
+const char *ufsvp_driver_failure(const struct ufsvp_driver *driver)
+{
+    return driver->state == DRIVER_DEAD ? driver->failure : NULL;
+}
+
 uint32_t ufsvp_driver_describe(const struct ufsvp_driver *driver, char *text, size_t text_bytes)
 {
     static const char *const states[] = {

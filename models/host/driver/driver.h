@@ -79,6 +79,8 @@ void ufsvp_driver_ask(struct ufsvp_driver *driver, struct ufsvp_driver_request *
 // For UM traffic that no command causes (wire/um_exerciser.h): while held, the link is kept awake.
 void ufsvp_driver_hold_awake(struct ufsvp_driver *driver, bool held);
 
+// NULL, or why the driver has given up starting the controller and the device.
+const char *ufsvp_driver_failure(const struct ufsvp_driver *driver);
 // Writes what the driver is doing and which commands have not ended; returns how many those are.
 uint32_t ufsvp_driver_describe(const struct ufsvp_driver *driver, char *text, size_t text_bytes);
 
