@@ -97,7 +97,7 @@ static json_t *figures_of(const struct ufsvp_measurement *measurement)
     struct ufsvp_interval interval = {measurement->elapsed_ps, measurement->now_ps};
     json_object_set_new(figures, "elapsed_ns",
                         ufsvp_json_real((double)interval.elapsed_ps / UFSVP_NS));
-    add_total(figures, measurement->workload ? ufsvp_workload_stats(measurement->workload) : NULL);
+    add_total(figures, measurement->blocks[0].stats);
     for (size_t i = 0; i < measurement->block_count; i++)
         add_block(figures, measurement->blocks[i], interval);
     json_object_set_new(figures, "jobs", jobs_json(measurement->workload, measurement->now_ps));
@@ -126,18 +126,13 @@ static struct ufsvp_measurement tables_alone(void)
     return measurement;
 }
 
-json_t *ufsvp_result_blank(void)
-{
-    struct ufsvp_measurement measurement = tables_alone();
-    return figures_of(&measurement);
-}
-
 bool ufsvp_result_check_figure(const char *origin, const char *key, struct ufsvp_input_error *error)
 {
     // A job's figures have the names of the totals.
     const char *plain = ufsvp_after_prefix(key, "jobs.");
     plain = plain && strchr(plain, '.') ? strchr(plain, '.') + 1 : key;
-    json_t *blank = ufsvp_result_blank();
+    struct ufsvp_measurement measurement = tables_alone();
+    json_t *blank = figures_of(&measurement);
     json_t *flat = ufsvp_json_flatten(blank);
     bool known = json_object_get(flat, plain);
     struct ufsvp_nearest nearest = {.wanted = plain};

@@ -11,9 +11,7 @@ enum { UFSVP_RESULT_SCHEMA = 1 };
 // With an empty `problems` list and no `simulator`. The plan may be NULL.
 json_t *ufsvp_result_make(const struct ufsvp_experiment *experiment, const struct ufsvp_plan *plan,
                           const struct ufsvp_measurement *measurement);
-// A result of zeros, which has every key.
-json_t *ufsvp_result_blank(void);
-// The manual's page on those keys.
+// The manual's page on its keys.
 void ufsvp_result_markdown(FILE *stream);
 
 // Whether the figure exists and is a number; if not, the error names the nearest that is.

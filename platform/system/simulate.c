@@ -120,7 +120,7 @@ static void run_to_the_end(struct run *run)
     }
 }
 
-void ufsvp_measure(struct ufsvp_system *system, struct ufsvp_workload *workload,
+void ufsvp_measure(struct ufsvp_system *system, const struct ufsvp_workload_stats *totals,
                    struct ufsvp_measurement *measurement)
 {
     const struct ufsvp_env *env = system->env;
@@ -128,13 +128,10 @@ void ufsvp_measure(struct ufsvp_system *system, struct ufsvp_workload *workload,
     *measurement = (struct ufsvp_measurement){
         .elapsed_ps = ufsvp_now(env) - system->measured_from_ps,
         .now_ps = ufsvp_now(env),
-        .blocks[0] = {ufsvp_workload_stat_table, workload ? ufsvp_workload_stats(workload) : NULL},
-        .workload = workload,
-        .problems = env->problems,
+        .blocks[0] = {ufsvp_workload_stat_table, totals},
         .kernel_events = kernel ? ufsvp_kernel_events(kernel) : 0,
         .timers = env->timers.fired,
     };
-    const struct ufsvp_workload_stats *totals = measurement->blocks[0].stats;
     system->payload_bytes = totals ? totals->read.bytes + totals->write.bytes : 0;
     measurement->block_count = 1 + ufsvp_system_stats(system, measurement->blocks + 1);
 }
@@ -160,7 +157,8 @@ void ufsvp_simulate(const struct ufsvp_config *config, const struct ufsvp_plan *
         ufsvp_problem(run.system->env, "%s", ufsvp_plan_failure(plan));
 
     struct ufsvp_measurement measurement;
-    ufsvp_measure(run.system, run.workload, &measurement);
+    ufsvp_measure(run.system, ufsvp_workload_stats(run.workload), &measurement);
+    measurement.workload = run.workload;
     client->measured(client->context, &measurement);
     ufsvp_workload_destroy(run.workload);
     ufsvp_system_destroy(run.system);

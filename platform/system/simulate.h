@@ -12,9 +12,8 @@ struct ufsvp_measurement {
     struct ufsvp_stat_block blocks[1 + UFSVP_MAX_STAT_BLOCKS];
     size_t block_count;
     struct ufsvp_workload *workload; // for its jobs; may be NULL
-    uint64_t problems;
-    uint64_t kernel_events; // activations of SystemC processes, start-up included
-    uint64_t timers;        // model timers that those fired
+    uint64_t kernel_events;          // activations of SystemC processes, start-up included
+    uint64_t timers;                 // model timers that those fired
 };
 
 struct ufsvp_simulation_client {
@@ -31,8 +30,8 @@ struct ufsvp_simulation_client {
 void ufsvp_simulate(const struct ufsvp_config *config, const struct ufsvp_plan *plan,
                     const struct ufsvp_simulation_client *client);
 
-// Fills in a measurement of a system that the caller has run. `workload` may be NULL.
-void ufsvp_measure(struct ufsvp_system *system, struct ufsvp_workload *workload,
+// Fills in a measurement, with no jobs, of a system that the caller has run. `totals` may be NULL.
+void ufsvp_measure(struct ufsvp_system *system, const struct ufsvp_workload_stats *totals,
                    struct ufsvp_measurement *measurement);
 
 UFSVP_C_END
