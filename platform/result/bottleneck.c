@@ -2,6 +2,7 @@
 // the number of requests in flight. Both gains are estimated from the run's means.
 #include "platform/result/bottleneck.h"
 
+#include "models/device/media/geometry.h"
 #include "platform/util/strings.h"
 
 #include <math.h>
@@ -156,14 +157,27 @@ static json_t *explain_queue(const json_t *figures, const struct ufsvp_plan *pla
                         advice);
 }
 
-static json_t *explain_resource(const json_t *figures, const struct resource *resource,
-                                const char *key)
+static bool has_room_for_whole_map(const struct ufsvp_config *config)
+{
+    const struct ufsvp_media_config *media = &config->media;
+    uint64_t map_bytes = media->capacity_bytes / UFSVP_BLOCK_BYTES * MAP_ENTRY_BYTES;
+    return media->l2p_cache_bytes >= map_bytes ||
+           (config->transport != UFSVP_TRANSPORT_UAS &&
+            config->driver.um_bytes >= map_bytes + UM_RING_OFFSET + media->um.write_buffer_bytes);
+}
+
+static json_t *explain_resource(const json_t *figures, const struct ufsvp_config *config,
+                                const struct resource *resource, const char *key)
 {
     double busy = ufsvp_json_number(json_object_get(figures, "utilisation"), key);
     const char *advice = resource->advice;
     if (ufsvp_after_prefix(key, "nand") && ufsvp_json_number(figures, "breakdown_ns.map") >
                                                ufsvp_json_number(figures, "breakdown_ns.nand") / 2)
-        advice = "much of that is reading the map, so more UM or a larger map cache will help";
+        advice = has_room_for_whole_map(config)
+                     ? "much of that is the first reading of the map, which a longer "
+                       "workload.ramp_time leaves out"
+                     : "much of that is reading the map, so more UM or a larger map cache will "
+                       "help";
     return json_sprintf("%s %.0f %% busy; %s.", resource->subject, 100 * busy, advice);
 }
 
@@ -175,10 +189,16 @@ json_t *ufsvp_bottleneck(const json_t *figures, const struct ufsvp_config *confi
     const struct resource *resource = resources;
     while (!ufsvp_after_prefix(key, resource->prefix))
         resource++;
-    if (load < roomy ||
-        (load < saturated && resource_gain(figures, resource, load) < queue_gain(key, load)))
-        return json_pack("{ss so}", "bottleneck", "queue", "explanation",
-                         explain_queue(figures, plan, load));
-    return json_pack("{ss so}", "bottleneck", resource->name ? resource->name : key, "explanation",
-                     explain_resource(figures, resource, key));
+    bool queue = load < roomy || (load < saturated &&
+                                  resource_gain(figures, resource, load) < queue_gain(key, load));
+    const char *name = resource->name ? resource->name : key;
+    json_t *explanation;
+    if (ufsvp_json_number(figures, "total.ios") == 0 &&
+        ufsvp_json_number(figures, "failed_ios") > 0)
+        explanation = json_string("No measured request succeeded, so this says nothing of speed.");
+    else if (queue)
+        explanation = explain_queue(figures, plan, load);
+    else
+        explanation = explain_resource(figures, config, resource, key);
+    return json_pack("{ss so}", "bottleneck", queue ? "queue" : name, "explanation", explanation);
 }

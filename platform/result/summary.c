@@ -153,10 +153,12 @@ static void print_remarks(FILE *stream, const json_t *result)
     double failed = ufsvp_json_number(result, "failed_ios");
     double entries = ufsvp_json_number(result, "link.hibernate_entries");
     double power_w = ufsvp_json_number(result, "energy.mean_w");
+    double byte_j = ufsvp_json_number(result, "energy.j_per_byte");
     if (power_w > 0)
-        ufsvp_append(&line, " Estimated power %s mW, %s nJ a byte.",
-                     ufsvp_figure(1e3 * power_w).text,
-                     ufsvp_figure(1e9 * ufsvp_json_number(result, "energy.j_per_byte")).text);
+        ufsvp_append(&line, " Estimated power %s mW%s", ufsvp_figure(1e3 * power_w).text,
+                     byte_j > 0 ? "," : ".");
+    if (byte_j > 0)
+        ufsvp_append(&line, " %s nJ a byte.", ufsvp_figure(1e9 * byte_j).text);
     if (amplification > 0 && ufsvp_json_number(result, "write.ios") > 0)
         ufsvp_append(&line, " Write amplification %.2f.", amplification);
     if (entries > 0)

@@ -101,6 +101,25 @@ TEST(Explanation, NamesTheResourceItsLoadAndWhatWouldHelp)
     EXPECT_NE(paced.text("explanation").find("The workload sets the pace"), std::string::npos);
 }
 
+TEST(Explanation, AdvisesNoMoreRoomForAMapThatFits)
+{
+    // 128 GiB have a map of 128 MiB.
+    for (const char *room : {"um.size=256MiB", "device.l2p_cache=128MiB"}) {
+        const Json cold =
+            run({"um.size=0", room, "workload={rw: randread, iodepth: 16, number_ios: 500}"});
+        EXPECT_NE(cold.text("explanation").find("workload.ramp_time"), std::string::npos) << room;
+    }
+}
+
+TEST(Explanation, AdvisesNothingIfEveryRequestFailed)
+{
+    const Outcome outcome =
+        ufsvp({"run", "--set", "faults.link_loss.rate=1", "--set", "workload.number_ios=5"});
+    EXPECT_NE(outcome.out.find("No measured request succeeded"), std::string::npos) << outcome.out;
+    EXPECT_EQ(outcome.out.find("will help"), std::string::npos);
+    EXPECT_EQ(outcome.out.find("nJ"), std::string::npos);
+}
+
 TEST(Experiments, EveryOneRunsWhenShortened)
 {
     size_t count = 0;
