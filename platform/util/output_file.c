@@ -4,20 +4,52 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+// With the host's name, the process id and the suffix, this much of a name stays within NAME_MAX.
+enum { MAX_PARTIAL_STEM_BYTES = 128, MAX_LINKS = 40 };
+
+// With the last slash.
+static int folder_length(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash - path) + 1 : 0;
+}
+
+// The name that symbolic links lead to, even if no file has it yet. For free().
+static char *follow_links(const char *path)
+{
+    char *name = realpath(path, NULL);
+    if (name)
+        return name;
+    name = ufsvp_format("%s", path);
+    // A link that the kernel refuses to follow gives another error.
+    bool missing = access(path, F_OK) != 0 && errno == ENOENT;
+    char target[PATH_MAX];
+    ssize_t length;
+    for (int i = 0; missing && i < MAX_LINKS && (length = readlink(name, target, PATH_MAX)) > 0;
+         i++) {
+        char *next = ufsvp_format("%.*s%.*s", *target == '/' ? 0 : folder_length(name), name,
+                                  (int)length, target);
+        free(name);
+        name = next;
+    }
+    return name;
+}
+
 static int open_partial(struct ufsvp_output_file *file)
 {
-    const char *slash = strrchr(file->path, '/');
-    int folder_length = slash ? (int)(slash - file->path) + 1 : 0;
+    int start = folder_length(file->path);
     char host[64] = "";
     // The nodes of a cluster share folders, and their process ids may be the same.
     gethostname(host, sizeof host - 1);
-    file->partial_path = ufsvp_format("%s.%s.%d" UFSVP_PARTIAL_SUFFIX, file->path, host, getpid());
-    char *folder = ufsvp_format("%.*s.", folder_length, file->path);
+    file->partial_path = ufsvp_format("%.*s.%s.%d" UFSVP_PARTIAL_SUFFIX,
+                                      start + MAX_PARTIAL_STEM_BYTES, file->path, host, getpid());
+    char *folder = ufsvp_format("%.*s.", start, file->path);
     int descriptor = -1;
     if (access("/proc/self/fd", X_OK) == 0)
         descriptor = open(folder, O_TMPFILE | O_WRONLY | O_CLOEXEC, 0666);
@@ -42,8 +74,8 @@ bool ufsvp_output_open(struct ufsvp_output_file *file, const char *path,
     bool exists = stat(path, &status) == 0;
     bool special = exists && !S_ISREG(status.st_mode);
     // A symbolic link stays one.
-    char *target = exists && !special ? realpath(path, NULL) : NULL;
-    *file = (struct ufsvp_output_file){.path = target ? target : ufsvp_format("%s", path)};
+    *file =
+        (struct ufsvp_output_file){.path = special ? ufsvp_format("%s", path) : follow_links(path)};
     if (!*path || (exists && access(path, W_OK) != 0))
         return fail(file, error);
     int descriptor = special ? open(path, O_WRONLY | O_CLOEXEC) : open_partial(file);
@@ -95,13 +127,31 @@ char *ufsvp_temporary_template(void)
     return ufsvp_format("%s/ufsvp-XXXXXX", folder && *folder ? folder : "/tmp");
 }
 
+// Where a file that does not exist would be made. For free().
+static char *future_path(const char *path)
+{
+    char *name = follow_links(path);
+    char *folder = ufsvp_format("%.*s.", folder_length(name), name);
+    char *real = realpath(folder, NULL);
+    char *whole = ufsvp_format("%s/%s", real ? real : folder, name + folder_length(name));
+    free(real);
+    free(folder);
+    free(name);
+    return whole;
+}
+
 bool ufsvp_same_file(const char *a, const char *b)
 {
     struct stat first;
     struct stat second;
     if (!a || !b || !*a)
         return false;
-    if (stat(a, &first) != 0 || stat(b, &second) != 0)
-        return strcmp(a, b) == 0;
-    return S_ISREG(first.st_mode) && first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    if (stat(a, &first) == 0 && stat(b, &second) == 0)
+        return S_ISREG(first.st_mode) && first.st_dev == second.st_dev &&
+               first.st_ino == second.st_ino;
+    char *paths[] = {future_path(a), future_path(b)};
+    bool same = strcmp(paths[0], paths[1]) == 0;
+    free(paths[0]);
+    free(paths[1]);
+    return same;
 }
