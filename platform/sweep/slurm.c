@@ -189,14 +189,15 @@ static bool run_line(const char *folder, const char *line)
         &source.arena,
         &(struct ufsvp_yaml_input){.text = line + strlen(point.id), .name = "points.txt"}, &error);
     bool good = config && ufsvp_settings_add(&source.arena, &source.file, "", config, &error);
-    if (good) {
+    if (!good) {
+        ufsvp_point_fail(&point, error.message);
+    } else {
         struct ufsvp_batch batch = ufsvp_batch_of_missing(&point, 1, folder, 1);
         good = ufsvp_execute_locally(&batch) && !json_object_size(point.entry);
         free(batch.points);
     }
-    if (!config || json_object_size(point.entry))
-        ufsvp_say("%s: %s", point.id,
-                  config ? ufsvp_json_string(point.entry, "error") : error.message);
+    if (json_object_size(point.entry))
+        ufsvp_say("%s: %s", point.id, ufsvp_json_string(point.entry, "error"));
     json_decref(point.entry);
     ufsvp_source_clear(&source);
     return good;

@@ -2,6 +2,7 @@
 
 #include "models/base/param_number.h"
 #include "platform/result/result.h"
+#include "platform/util/strings.h"
 
 #include <string.h>
 
@@ -41,6 +42,10 @@ bool ufsvp_target_parse(struct ufsvp_target *target, const char *text,
 
 bool ufsvp_target_applies(const struct ufsvp_target *target, const json_t *result)
 {
+    bool of_total = ufsvp_after_prefix(target->key, "distribution_ns.") ||
+                    ufsvp_after_prefix(target->key, "breakdown_ns.");
+    if (of_total)
+        return ufsvp_json_number(result, "total.ios") > 0;
     const char *latency = strstr(target->key, ".latency_ns.");
     if (!latency)
         return ufsvp_json_get(result, target->key);

@@ -267,6 +267,15 @@ TEST_F(Sweep, NamesStayTextInASpreadsheet)
     EXPECT_EQ(cells(1), R"(workload.name "'=1+1" "a;""b""" "'@c")");
 }
 
+TEST_F(Sweep, ASlurmTaskSaysWhyItCannotReadItsPoint)
+{
+    const std::string id(32, '0');
+    scratch.write("slurm/points.txt", id + " [1]\n");
+    const Outcome outcome = execute({"env", "-C", scratch.path(""), program_path(), "sweep-task"});
+    EXPECT_EQ(outcome.status, 1);
+    EXPECT_TRUE(says(outcome, id + ": points.txt")) << outcome.err;
+}
+
 Outcome search(const std::string &vary, const std::string &target)
 {
     return ufsvp({"search", "ideal", "--json", "--set", "dram.latency=100us", "--set",
@@ -291,6 +300,8 @@ TEST(Search, SaysWhenNothingMeetsTheTargetOrItMakesNoSense)
     EXPECT_EQ(outcome.status, 3);
     EXPECT_EQ(Json(outcome.out).text("value"), "null");
     EXPECT_EQ(refusal_lacks(search("link.gear=1..3", "write.latency_ns.p99<1s"), {"gives no"}), "");
+    for (const char *target : {"distribution_ns.p99<1s", "breakdown_ns.um<1s"})
+        EXPECT_EQ(refusal_lacks(search("faults.um_access.rate=[1]", target), {"gives no"}), "");
     EXPECT_EQ(refusal_lacks(search("link.gear=1..3", "read.iops"), {"allowed"}), "");
     EXPECT_EQ(refusal_lacks(search("link.gaer=1..3", "read.iops>1"), {"link.gear"}), "");
 }
