@@ -10,8 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-// With the host's name, the process id and the suffix, this much of a name stays within NAME_MAX.
-enum { MAX_PARTIAL_STEM_BYTES = 128, MAX_LINKS = 40 };
+enum { MAX_LINKS = 40 };
 
 // With the last slash.
 static int folder_length(const char *path)
@@ -47,8 +46,10 @@ static int open_partial(struct ufsvp_output_file *file)
     char host[64] = "";
     // The nodes of a cluster share folders, and their process ids may be the same.
     gethostname(host, sizeof host - 1);
-    file->partial_path = ufsvp_format("%.*s.%s.%d" UFSVP_PARTIAL_SUFFIX,
-                                      start + MAX_PARTIAL_STEM_BYTES, file->path, host, getpid());
+    char *suffix = ufsvp_format(".%s.%d" UFSVP_PARTIAL_SUFFIX, host, getpid());
+    file->partial_path =
+        ufsvp_format("%.*s%s", start + NAME_MAX - (int)strlen(suffix), file->path, suffix);
+    free(suffix);
     char *folder = ufsvp_format("%.*s.", start, file->path);
     int descriptor = -1;
     if (access("/proc/self/fd", X_OK) == 0)
