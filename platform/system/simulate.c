@@ -2,7 +2,9 @@
 
 #include "models/wire/cipher.h"
 #include "platform/tlm/kernel.h"
+#include "platform/util/strings.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { TIMERS_BETWEEN_PROGRESS = 200000 };
@@ -12,6 +14,7 @@ struct run {
     struct ufsvp_kernel *kernel;
     struct ufsvp_system *system;
     struct ufsvp_workload *workload;
+    bool exercising;
 };
 
 static void found_problem(void *context, ufsvp_ps at_ps, const char *text)
@@ -38,7 +41,9 @@ static void started(void *context)
 // The driver cannot see the exerciser's traffic, and would put the link to sleep under it.
 static void exercising(void *context, bool outstanding)
 {
-    ufsvp_driver_hold_awake(((struct run *)context)->system->driver, outstanding);
+    struct run *run = context;
+    run->exercising = outstanding;
+    ufsvp_driver_hold_awake(run->system->driver, outstanding);
 }
 
 static void measuring(void *context)
@@ -85,26 +90,30 @@ static void create_workload(struct run *run, const struct ufsvp_plan *plan)
         });
 }
 
-static void report_unfinished(struct run *run)
+// Unlike the driver's commands, UM commands have no time-out: they wait in the device for ever.
+static char *cause_of_standstill(const struct run *run)
 {
     const struct ufsvp_system *system = run->system;
+    if (run->exercising && ufsvp_driver_failure(system->driver))
+        return ufsvp_format("the driver has given up restarting the device (%s),",
+                            ufsvp_driver_failure(system->driver));
+    const struct ufsvp_media_stats *media = ufsvp_media_stats(ufsvp_device_media(system->device));
+    if (run->exercising && !media->um.outstanding.level)
+        return ufsvp_format("the device can no longer use its UM area,");
+    return ufsvp_format("events ran out");
+}
+
+static void report_unfinished(struct run *run)
+{
     char requests[400];
     char commands[400] = "";
     size_t count = ufsvp_workload_unfinished(run->workload, requests, sizeof requests);
-    const char *plural = count == 1 ? "" : "s";
-    // The driver then fails its own commands, but UM commands wait in the device for ever.
-    const char *failure = system->driver ? ufsvp_driver_failure(system->driver) : NULL;
-    if (failure) {
-        ufsvp_problem(system->env,
-                      "the driver has given up restarting the device (%s), which leaves %zu "
-                      "request%s unfinished: %s",
-                      failure, count, plural, requests);
-        return;
-    }
-    if (system->driver)
-        ufsvp_driver_describe(system->driver, commands, sizeof commands);
-    ufsvp_problem(system->env, "events ran out with %zu request%s unfinished: %s%s%s", count,
-                  plural, requests, commands[0] ? "\n" : "", commands);
+    if (run->system->driver)
+        ufsvp_driver_describe(run->system->driver, commands, sizeof commands);
+    char *cause = cause_of_standstill(run);
+    ufsvp_problem(run->system->env, "%s with %zu request%s unfinished: %s%s%s", cause, count,
+                  count == 1 ? "" : "s", requests, commands[0] ? "\n" : "", commands);
+    free(cause);
 }
 
 static void run_to_the_end(struct run *run)

@@ -33,15 +33,21 @@ TEST(UmJobs, TheLinkStaysAwakeUnderThemAndSleepsOnceTheyEnd)
     EXPECT_EQ(result["link.hibernate_entries"], 1);
 }
 
-TEST(UmJobs, ADriverThatGivesUpIsNamedAsTheCauseOfTheirEnd)
+TEST(UmJobs, WhatStopsThemForGoodIsNamed)
 {
-    const Outcome outcome = ufsvp(
-        {"run", "--set", "workload={rw: um-read, iodepth: 8}", "--set", "faults.link_loss.rate=1"});
-    EXPECT_EQ(outcome.status, 1);
-    EXPECT_NE(outcome.err.find("us: the driver has given up restarting the device (the link was "
-                               "lost), which leaves 8 requests unfinished"),
-              std::string::npos)
-        << outcome.err;
+    const std::pair<std::string, std::string> cases[] = {
+        {"{link_loss.rate: 1}",
+         "the driver has given up restarting the device (the link was lost)"},
+        // After the reset, the device cannot write the area's signature.
+        {"{link_loss.count: 5, um_access.rate: 1}", "the device can no longer use its UM area"}};
+    for (const auto &[faults, cause] : cases) {
+        const Outcome outcome = ufsvp(
+            {"run", "--set", "workload={rw: um-read, iodepth: 8}", "--set", "faults=" + faults});
+        EXPECT_EQ(outcome.status, 1);
+        EXPECT_NE(outcome.err.find("us: " + cause + ", with 8 requests unfinished"),
+                  std::string::npos)
+            << outcome.err;
+    }
 }
 
 } // namespace
