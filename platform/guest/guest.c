@@ -39,8 +39,7 @@ static void measure(struct guest_serial *serial)
 {
     struct guest *guest = UFSVP_CONTAINER_OF(serial, struct guest, serial);
     struct ufsvp_measurement measurement;
-    ufsvp_measure(guest->system, NULL, &measurement);
-    measurement.blocks[0].stats = guest_requests_stats(&guest->requests);
+    ufsvp_measure(guest->system, guest_requests_stats(&guest->requests), &measurement);
     guest->requests.recorder = NULL;
     guest->client->measured(guest->client->context, &measurement);
 }

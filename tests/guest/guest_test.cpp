@@ -56,6 +56,10 @@ protected:
         EXPECT_GT(result["write.bytes"], 8 << 20);
         EXPECT_GE(result["trim.bytes"], 8192);
         EXPECT_GT(result["flush.ios"], 0);
+        double bytes = result["read.bytes"] + result["write.bytes"];
+        EXPECT_EQ(result["total.bytes"], bytes);
+        // A result has 15 significant digits.
+        EXPECT_NEAR(result["energy.j_per_byte"] * bytes / result["energy.total_j"], 1, 2e-14);
     }
 
     std::string make_image(const std::string &start = "")
