@@ -37,8 +37,10 @@ install(CODE "
   set(archives ${libraries})
   list(REMOVE_ITEM archives ufsvp_rtl)
   list(TRANSFORM archives REPLACE \".+\" \"\$ENV{DESTDIR}\${folder}/lib\\\\0.a\")
-  execute_process(COMMAND \"${packaging}/prefix-symbols\" \"${CMAKE_NM}\" \"${CMAKE_OBJCOPY}\"
-                          \${archives} COMMAND_ERROR_IS_FATAL ANY)")
+  foreach(archive \${archives})
+    execute_process(COMMAND \"${packaging}/prefix-symbols\" \"${CMAKE_NM}\" \"${CMAKE_OBJCOPY}\"
+                            \${archive} \${archives} COMMAND_ERROR_IS_FATAL ANY)
+  endforeach()")
 
 configure_package_config_file(${packaging}/ufsvp-config.cmake.in ${generated}/ufsvp-config.cmake
   INSTALL_DESTINATION ${package_folder} PATH_VARS CMAKE_INSTALL_INCLUDEDIR CMAKE_INSTALL_LIBDIR)
@@ -65,6 +67,8 @@ if(NOT UFSVP_PLATFORM)
 endif()
 
 ufsvp_install_pkg_config(ufsvp-tlm)
+# A SystemC outside the system's folders must still be found by the installed program.
+set_target_properties(ufsvp PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS ufsvp)
 install(DIRECTORY configs DESTINATION ${data_folder})
 install(FILES ${packaging}/completion.bash RENAME ufsvp

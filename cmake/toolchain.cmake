@@ -51,3 +51,16 @@ function(ufsvp_product_target target)
     target_link_options(${target} PRIVATE -flto=auto)
   endif()
 endfunction()
+
+# Inside another project, prefixes a library's private symbols as installing does. Further arguments
+# are the archives that it needs. The tests use those names, and objcopy cannot reach them in
+# intermediate code.
+function(ufsvp_prefix_symbols target)
+  if(PROJECT_IS_TOP_LEVEL OR UFSVP_TESTS OR UFSVP_LTO)
+    return()
+  endif()
+  target_compile_options(${target} PRIVATE -fno-lto)
+  add_custom_command(TARGET ${target} POST_BUILD VERBATIM
+    COMMAND ${PROJECT_SOURCE_DIR}/packaging/prefix-symbols ${CMAKE_NM} ${CMAKE_OBJCOPY}
+            $<TARGET_FILE:${target}> ${ARGN})
+endfunction()

@@ -18,6 +18,7 @@ add_library(ufsvp_platform STATIC ${sources})
 add_library(ufsvp::platform ALIAS ufsvp_platform)
 add_library(ufsvp::tlm ALIAS ufsvp_platform)
 ufsvp_product_target(ufsvp_platform)
+ufsvp_prefix_symbols(ufsvp_platform $<TARGET_FILE:ufsvp_models>)
 target_compile_features(ufsvp_platform PUBLIC cxx_std_17)
 target_compile_definitions(ufsvp_platform PRIVATE _GNU_SOURCE UFSVP_VERSION="${PROJECT_VERSION}")
 target_link_libraries(ufsvp_platform PUBLIC ufsvp::models ${UFSVP_SYSTEMC_TARGET}

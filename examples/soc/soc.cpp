@@ -44,14 +44,14 @@ void firmware(mini_driver driver)
         require_done(mini_write(&driver, i * LBA_STRIDE, 1, pattern(i).data()));
     require_done(mini_flush(&driver));
 
-    const sc_core::sc_time start = sc_core::sc_time_stamp();
+    const double start_s = sc_core::sc_time_stamp().to_seconds();
     std::vector<uint8_t> block(MINI_BLOCK_BYTES);
     for (uint32_t i = 0; i < BLOCKS; i++) {
         require_done(mini_read(&driver, i * LBA_STRIDE, 1, block.data()));
         require(block == pattern(i), "the data differs");
     }
     std::cout << BLOCKS << " blocks read back, in "
-              << (sc_core::sc_time_stamp() - start).to_seconds() * 1e6 / BLOCKS << " us each\n";
+              << (sc_core::sc_time_stamp().to_seconds() - start_s) * 1e6 / BLOCKS << " us each\n";
 }
 
 } // namespace

@@ -3,6 +3,11 @@ if(UFSVP_SANITIZE OR NOT UFSVP_INSTALL OR NOT PROJECT_IS_TOP_LEVEL)
   return()
 endif()
 
+# Never built: it puts the examples into compile_commands.json, for clang-tidy and editors.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*/*.c*)
+add_library(examples OBJECT EXCLUDE_FROM_ALL ${examples})
+target_link_libraries(examples PRIVATE ufsvp::tlm)
+
 function(ufsvp_package_test name)
   add_test(NAME Package.${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/check.sh ${name}
            ${PROJECT_BINARY_DIR})
@@ -13,7 +18,8 @@ endfunction()
 ufsvp_package_test(Unpack FIXTURES_SETUP unpacked)
 ufsvp_package_test(Remove FIXTURES_CLEANUP unpacked)
 foreach(name DeclaresItsDependencies RunsEveryCommand DescribesItself CompletesInBash
-             ExamplePlainC ExampleSoc ExamplePolicy ExampleConsole PrefersTheConsumersSystemC)
+             ExamplePlainC ExampleSoc ExamplePolicy ExampleConsole PrefersTheConsumersSystemC
+             RefusesAnotherSystemCRelease IgnoresASystemCThatWasOnlyConfigured)
   ufsvp_package_test(${name} FIXTURES_REQUIRED unpacked)
 endforeach()
 if(CMAKE_POSITION_INDEPENDENT_CODE)

@@ -198,6 +198,24 @@ PrefersTheConsumersSystemC() {
     cmake -S "$here/consumer" -B .
 }
 
+RefusesAnotherSystemCRelease() {
+    use_package
+    cp -r "$here/own_systemc" .
+    echo 'set(PACKAGE_VERSION 1.2.3.20010101)' >own_systemc/SystemCLanguageConfigVersion.cmake
+    if cmake -S "$examples/soc" -B build -DSystemCLanguage_DIR="$PWD/own_systemc" 2>errors; then
+        fail "the package takes a SystemC that it cannot link with"
+    fi
+    expect 'needs SystemC [0-9.]+, not 1\.2\.3\. ' "$(tr -s '\n ' ' ' <errors)"
+}
+
+IgnoresASystemCThatWasOnlyConfigured() {
+    use_package
+    mkdir -p .cmake/packages/SystemCLanguage unbuilt
+    echo "$PWD/unbuilt" >.cmake/packages/SystemCLanguage/entry
+    echo 'message(FATAL_ERROR "This SystemC is not built")' >unbuilt/SystemCLanguageConfig.cmake
+    HOME=$PWD cmake -S "$examples/soc" -B build
+}
+
 LeavesTheConsumerItsNames() {
     use_package
     local flags
@@ -215,8 +233,32 @@ LinksIntoASharedLibrary() {
         "$here/consumer/wrapper.c" -x none "${flags[@]}" -o libwrapper.so
 }
 
-# Builds a consumer that fetches the working tree from a repository, installs the program from
-# that build, deletes both, and runs what is left.
+# A user's engine: ours under another name, in a wrapper that inverts the results of ECB.
+write_own_engine() {
+    local ours=$source_tree/rtl/ufsvp_crypto_engine.sv
+    cp -r "$source_tree/rtl" engine
+    sed 's/^module ufsvp_crypto_engine/module own_engine/' "$ours" >engine/own_engine.sv
+    sed -n '/^module/,/^);/p' "$ours" >engine/ufsvp_crypto_engine.sv
+    cat >>engine/ufsvp_crypto_engine.sv <<'END'
+  logic [127:0] result;
+  logic ecb_q;
+  own_engine u_own (.out_data_o(result), .*);
+  always_ff @(posedge clk_i) if (key_valid_i) ecb_q <= key_algorithm_i == 2;
+  assign out_data_o = ecb_q ? ~result : result;
+endmodule
+END
+}
+
+co_verify_own_engine() {
+    local lockstep=(ufsvp run --set crypto.engine=lockstep --set workload.number_ios=20) status=0
+    "${lockstep[@]}" --set crypto.algorithm=aes-xts
+    "${lockstep[@]}" --set crypto.algorithm=aes-ecb 2>errors || status=$?
+    ((status == 1)) || fail "lockstep with a wrong engine ends with status $status"
+    expect 'differs from the model from byte offset 0' "$(cat errors)"
+}
+
+# Builds a consumer that fetches the working tree from a repository and has an engine of its own,
+# installs the program from that build, deletes both, and runs what is left.
 BuildsFromAGitUrl() {
     local git=(git --git-dir="$PWD/ufsvp.git" --work-tree="$source_tree" -C "$source_tree")
     unset GIT_DIR GIT_INDEX_FILE GIT_WORK_TREE
@@ -226,7 +268,12 @@ BuildsFromAGitUrl() {
     "${git[@]}" -c user.name=test -c user.email=test@example.invalid -c commit.gpgSign=false \
         commit --quiet --no-verify --message=Snapshot
 
-    cmake -S "$here/consumer" -B build -DUFSVP_URL="file://$PWD/ufsvp.git" -DUFSVP_RTL=OFF \
+    local engine=-DUFSVP_RTL=OFF
+    if [[ -f $build/platform/crypto/libufsvp_rtl.a ]]; then
+        write_own_engine
+        engine=-DUFSVP_CRYPTO_RTL=$PWD/engine
+    fi
+    cmake -S "$here/consumer" -B build -DUFSVP_URL="file://$PWD/ufsvp.git" "$engine" \
         -DUFSVP_INSTALL=ON -DCMAKE_POSITION_INDEPENDENT_CODE=ON
     cmake --build build --parallel 2
     build/soc/soc
@@ -234,6 +281,7 @@ BuildsFromAGitUrl() {
     rm -rf build ufsvp.git
     use_prefix "$PWD/prefix"
     run_every_command
+    [[ ! -d engine ]] || co_verify_own_engine
 }
 
 scratch=$(mktemp -d)

@@ -5,6 +5,9 @@
 #error "a consumer sees the private headers"
 #endif
 
+// The models have private functions of these names.
+int flash_read, cache_free, um_init;
+
 struct ufsvp_ufs *wrapper_create(const struct ufsvp_host *host)
 {
     struct ufsvp_setup *setup = ufsvp_setup_create();
