@@ -34,7 +34,8 @@ void clock::fire_due_timers()
     m_activations++;
     m_scheduled_ps = UFSVP_NEVER;
     entry inside(*this);
-    while (ufsvp_timers_next_ps(&m_timers) <= m_timers.now_ps && !paused())
+    ufsvp_ps horizon_ps = std::min(m_kernel_ps + m_quantum_ps, m_until_ps);
+    while (ufsvp_timers_next_ps(&m_timers) <= horizon_ps && !paused())
         ufsvp_timers_step(&m_timers);
     if (paused())
         sc_core::sc_pause();
@@ -42,7 +43,8 @@ void clock::fire_due_timers()
 
 void clock::catch_up()
 {
-    m_timers.now_ps = to_ps(simcontext()->time_stamp());
+    m_kernel_ps = to_ps(simcontext()->time_stamp());
+    m_timers.now_ps = std::max(m_timers.now_ps, m_kernel_ps);
 }
 
 void clock::schedule()
@@ -54,7 +56,7 @@ void clock::schedule()
         m_due.cancel();
     m_scheduled_ps = next_ps;
     if (next_ps != UFSVP_NEVER)
-        m_due.notify(to_time(next_ps - m_timers.now_ps));
+        m_due.notify(to_time(next_ps - m_kernel_ps));
 }
 
 } // namespace ufsvp

@@ -41,11 +41,23 @@ public:
     }
     ufsvp_ps to_ps(const sc_core::sc_time &time) const
     {
-        return m_ticks_per_ps == 1 ? time.value() : time.value() / m_ticks_per_ps;
+        // Given "== 1", the compiler would always divide.
+        return m_ticks_per_ps > 1 ? time.value() / m_ticks_per_ps : time.value();
     }
 
     // Makes an SC_REPORT_ERROR in a process of its own, since that may throw, and a model is C.
     void report(const std::string &text);
+
+    // Temporal decoupling: an activation goes on to the timers of the next `quantum_ps`, but not
+    // past `until_ps`, so the models' time runs ahead of SystemC's. That changes no result if every
+    // module of the simulation shares this clock, and is not allowed otherwise.
+    void run_ahead(ufsvp_ps quantum_ps, ufsvp_ps until_ps)
+    {
+        m_quantum_ps = quantum_ps;
+        m_until_ps = until_ps;
+    }
+    // SystemC's time at the last entry.
+    ufsvp_ps kernel_ps() const { return m_kernel_ps; }
 
     // Pauses SystemC once this many timers have fired in all.
     void pause_at(uint64_t fired) { m_pause_at = fired; }
@@ -62,6 +74,9 @@ private:
     ufsvp_timers &m_timers;
     sc_core::sc_event m_due;
     ufsvp_ps m_scheduled_ps = UFSVP_NEVER;
+    ufsvp_ps m_kernel_ps = 0;
+    ufsvp_ps m_quantum_ps = 0;
+    ufsvp_ps m_until_ps = UFSVP_NEVER;
     uint64_t m_ticks_per_ps;
     unsigned m_depth = 0;
     uint64_t m_pause_at = UINT64_MAX;

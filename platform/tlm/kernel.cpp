@@ -5,6 +5,9 @@
 
 using namespace ufsvp;
 
+// Long enough that SystemC's scheduler costs a command next to nothing.
+constexpr ufsvp_ps QUANTUM_PS = UFSVP_MS;
+
 ufsvp_cpu_port host_module::cpu_port()
 {
     return {
@@ -87,6 +90,8 @@ ufsvp_kernel_stop ufsvp_kernel_run(ufsvp_kernel *kernel, ufsvp_ps until_ps, uint
     ufsvp::clock &clock = *kernel->clock;
     const ufsvp_timers &timers = clock.timers();
     clock.pause_at(timers.fired + std::min(max_timers, UINT64_MAX - timers.fired));
+    until_ps = std::max(until_ps, timers.now_ps);
+    clock.run_ahead(QUANTUM_PS, until_ps);
     // Each entry tells SystemC of timers that the caller has started, and the models of the time.
     auto synchronise = [&] { ufsvp::clock::entry inside(clock); };
     synchronise();
@@ -97,7 +102,7 @@ ufsvp_kernel_stop ufsvp_kernel_run(ufsvp_kernel *kernel, ufsvp_ps until_ps, uint
     // sc_start stops short of what is due exactly at its end.
     while (!clock.paused() &&
            (timers.now_ps < until_ps || ufsvp_timers_next_ps(&timers) <= timers.now_ps)) {
-        sc_core::sc_start(clock.to_time(until_ps - std::min(until_ps, timers.now_ps)));
+        sc_core::sc_start(clock.to_time(until_ps - clock.kernel_ps()));
         synchronise();
     }
     return clock.paused() ? UFSVP_KERNEL_PAUSED : UFSVP_KERNEL_REACHED;

@@ -55,11 +55,13 @@ TEST(Rates, ARunShorterThanAMillisecondReportsRightRates)
 
 TEST(IdleTime, CostsNoEvents)
 {
-    auto events = [](const std::string &thinktime) {
-        return run({"workload.rw=randwrite", "workload.number_ios=50",
-                    "workload.thinktime=" + thinktime})["simulator.kernel_events"];
+    auto idling = [](const std::string &thinktime) {
+        return run(
+            {"workload.rw=randwrite", "workload.number_ios=50", "workload.thinktime=" + thinktime});
     };
-    EXPECT_LE(events("1000s"), events("100s"));
+    Json longer = idling("1000s"), shorter = idling("100s");
+    EXPECT_LE(longer["simulator.kernel_events"], shorter["simulator.kernel_events"]);
+    EXPECT_LE(longer["simulator.timers"], shorter["simulator.timers"]);
 }
 
 struct PhoneTrace {

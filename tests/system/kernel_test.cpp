@@ -46,6 +46,11 @@ Totals run(const Settings &settings, ufsvp_kernel *kernel)
         uint64_t fired = system->env->timers.fired;
         EXPECT_EQ(ufsvp_kernel_run(kernel, UFSVP_S, 1000), UFSVP_KERNEL_PAUSED);
         EXPECT_EQ(system->env->timers.fired, fired + 1000);
+        // The pause has left the models ahead of SystemC.
+        ufsvp_ps until_ps = ufsvp_now(system->env) + 20 * UFSVP_US;
+        EXPECT_EQ(ufsvp_kernel_run(kernel, until_ps, UINT64_MAX), UFSVP_KERNEL_REACHED);
+        EXPECT_EQ(ufsvp_now(system->env), until_ps);
+        EXPECT_GT(ufsvp_timers_next_ps(&system->env->timers), until_ps);
         EXPECT_EQ(ufsvp_kernel_run(kernel, UFSVP_NEVER, UINT64_MAX), UFSVP_KERNEL_IDLE);
     }
     while (!kernel && ufsvp_timers_step(&system->env->timers)) {
@@ -75,7 +80,7 @@ TEST(Kernel, TheSocketsChangeNoTime)
 
 // A read's steps: submit, fetch the UTRD, fetch the UPIU, link, firmware; link, DRAM, link for the
 // map; sense, transfer; link twice; store the response; interrupt, complete.
-TEST(Kernel, ARandomReadCostsNoMoreEventsThanItHasSteps)
+TEST(Kernel, ARandomReadCostsATimerForEachStepAndAShareOfOneEvent)
 {
     Totals totals = run({{"um.size", "256MiB"},
                          {"device.l2p_cache", "0"},
@@ -84,7 +89,10 @@ TEST(Kernel, ARandomReadCostsNoMoreEventsThanItHasSteps)
                          {"workload.iodepth", "32"},
                          {"workload.number_ios", "50000"}},
                         ufsvp_kernel_create());
-    EXPECT_LE(static_cast<double>(totals.kernel_events) / 50000, 15);
+    EXPECT_LE(static_cast<double>(totals.timers) / 50000, 15);
+    // One for each quantum of 1 ms, for elaboration, and for each of the four slices above.
+    EXPECT_LE(totals.kernel_events, totals.end_ps / UFSVP_MS + 1 + 4);
+    EXPECT_LE(static_cast<double>(totals.kernel_events) / 50000, 0.02);
 }
 
 } // namespace
