@@ -73,7 +73,7 @@ void ufsvp_dram_destroy(struct ufsvp_dram *dram)
     if (!dram)
         return;
     for (uint64_t i = 0; i < dram->size_bytes / UFSVP_MAP_WINDOW_BYTES; i++)
-        free(dram->windows[i]);
+        dram_window_free(&dram->windows[i]);
     free(dram->windows);
     free(dram->bank_free_ps);
     free(dram);
@@ -109,13 +109,21 @@ static void admit_background(struct ufsvp_dram *dram, ufsvp_ps until_ps)
     }
 }
 
+static uint32_t bank_of(const struct ufsvp_dram_config *config, uint32_t address)
+{
+    // Powers of two are usual, and spare every access two divisions.
+    if (config->row_bytes & (config->row_bytes - 1) || config->banks & (config->banks - 1))
+        return address / config->row_bytes % config->banks;
+    return address >> __builtin_ctz(config->row_bytes) & (config->banks - 1);
+}
+
 ufsvp_ps ufsvp_dram_book(struct ufsvp_dram *dram, ufsvp_ps start_ps, uint64_t address,
                          uint32_t length_bytes, bool write)
 {
     if (dram->next_burst_ps <= start_ps)
         admit_background(dram, start_ps);
     // The later rows of a long access open while its first is on the bus.
-    uint32_t bank = (uint32_t)address / dram->config.row_bytes % dram->config.banks;
+    uint32_t bank = bank_of(&dram->config, (uint32_t)address);
     ufsvp_ps open_ps = UFSVP_MAX(start_ps, dram->bank_free_ps[bank]);
     dram->bank_free_ps[bank] = open_ps + dram->config.t_bank_ps;
     dram->stats.wait_ps += take_bus(dram, open_ps, length_bytes) - start_ps;

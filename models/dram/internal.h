@@ -1,6 +1,7 @@
 #pragma once
 
 #include "models/dram/dram.h"
+#include "models/dram/window.h"
 
 struct ufsvp_dram {
     struct ufsvp_env *env;
@@ -9,7 +10,7 @@ struct ufsvp_dram {
     ufsvp_ps measured_from_ps;
 
     uint64_t size_bytes;
-    uint8_t **windows; // of UFSVP_MAP_WINDOW_BYTES each; NULL until written
+    struct dram_window *windows;
     const struct ufsvp_dram_region *regions;
     size_t region_count;
 

@@ -19,17 +19,14 @@ static bool contains(const struct ufsvp_dram *dram, uint64_t offset, size_t leng
     return offset < dram->size_bytes && length_bytes <= dram->size_bytes - offset;
 }
 
-static size_t within_window(uint64_t offset, size_t length_bytes)
+static size_t within_page(uint64_t offset, size_t length_bytes)
 {
-    return UFSVP_MIN(length_bytes, UFSVP_MAP_WINDOW_BYTES - offset % UFSVP_MAP_WINDOW_BYTES);
+    return UFSVP_MIN(length_bytes, DRAM_PAGE_BYTES - offset % DRAM_PAGE_BYTES);
 }
 
-static uint8_t *writable(struct ufsvp_dram *dram, uint64_t offset)
+static struct dram_window *window_at(const struct ufsvp_dram *dram, uint64_t offset)
 {
-    uint8_t **window = &dram->windows[offset / UFSVP_MAP_WINDOW_BYTES];
-    if (!*window)
-        *window = ufsvp_alloc(1, UFSVP_MAP_WINDOW_BYTES);
-    return *window + offset % UFSVP_MAP_WINDOW_BYTES;
+    return &dram->windows[offset / UFSVP_MAP_WINDOW_BYTES];
 }
 
 bool ufsvp_dram_load(const struct ufsvp_dram *dram, uint64_t address, uint8_t *data,
@@ -45,12 +42,8 @@ bool ufsvp_dram_load(const struct ufsvp_dram *dram, uint64_t address, uint8_t *d
     if (!contains(dram, offset, length_bytes))
         return false;
     for (size_t part; data && length_bytes; offset += part, data += part, length_bytes -= part) {
-        part = within_window(offset, length_bytes);
-        const uint8_t *window = dram->windows[offset / UFSVP_MAP_WINDOW_BYTES];
-        if (window)
-            memcpy(data, window + offset % UFSVP_MAP_WINDOW_BYTES, part);
-        else
-            memset(data, 0, part);
+        part = within_page(offset, length_bytes);
+        dram_window_read(window_at(dram, offset), offset % UFSVP_MAP_WINDOW_BYTES, data, part);
     }
     return true;
 }
@@ -68,8 +61,8 @@ bool ufsvp_dram_store(struct ufsvp_dram *dram, uint64_t address, const uint8_t *
     if (!contains(dram, offset, length_bytes))
         return false;
     for (size_t part; data && length_bytes; offset += part, data += part, length_bytes -= part) {
-        part = within_window(offset, length_bytes);
-        memcpy(writable(dram, offset), data, part);
+        part = within_page(offset, length_bytes);
+        dram_window_write(window_at(dram, offset), offset % UFSVP_MAP_WINDOW_BYTES, data, part);
     }
     return true;
 }
@@ -77,22 +70,16 @@ bool ufsvp_dram_store(struct ufsvp_dram *dram, uint64_t address, const uint8_t *
 uint8_t *ufsvp_dram_map(struct ufsvp_dram *dram, uint64_t address, uint32_t length_bytes)
 {
     uint64_t offset = address - UFSVP_DRAM_BASE;
-    if (!contains(dram, offset, length_bytes) || within_window(offset, length_bytes) < length_bytes)
+    uint64_t in_window = offset % UFSVP_MAP_WINDOW_BYTES;
+    if (!contains(dram, offset, length_bytes) || in_window + length_bytes > UFSVP_MAP_WINDOW_BYTES)
         return NULL;
-    return writable(dram, offset);
+    return dram_window_map(window_at(dram, offset)) + in_window;
 }
 
 void ufsvp_dram_wipe(struct ufsvp_dram *dram)
 {
-    // Pages that are zero already are left alone, so that they go on costing no memory.
-    static const uint8_t zeros[4096];
-    for (uint64_t i = 0; i < dram->size_bytes / UFSVP_MAP_WINDOW_BYTES; i++) {
-        uint8_t *window = dram->windows[i];
-        for (size_t at = 0; window && at < UFSVP_MAP_WINDOW_BYTES; at += sizeof zeros) {
-            if (memcmp(window + at, zeros, sizeof zeros) != 0)
-                memset(window + at, 0, sizeof zeros);
-        }
-    }
+    for (uint64_t i = 0; i < dram->size_bytes / UFSVP_MAP_WINDOW_BYTES; i++)
+        dram_window_wipe(&dram->windows[i]);
 }
 
 void ufsvp_dram_lend(struct ufsvp_dram *dram, const struct ufsvp_dram_region *regions, size_t count)

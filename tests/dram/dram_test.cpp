@@ -1,6 +1,7 @@
 #include "models/dram/dram.h"
 
 #include <gtest/gtest.h>
+#include <random>
 #include <vector>
 
 namespace {
@@ -46,6 +47,16 @@ TEST_F(Dram, AnAccessWaitsForItsBank)
     EXPECT_EQ(end_ns(4 * 2048, 10), 100 + 50 + 1);
 }
 
+TEST_F(Dram, RowsAndBanksNeedNotBePowersOfTwo)
+{
+    config.row_bytes = 3000;
+    config.banks = 3;
+    load_with(0);
+    EXPECT_EQ(end_ns(0, 10), 100 + 1);
+    EXPECT_EQ(end_ns(3000, 10), 100 + 2);
+    EXPECT_EQ(end_ns(3 * 3000, 10), 100 + 50 + 1);
+}
+
 // Pollaczek-Khinchine: the mean wait in an M/D/1 queue is load x service / (2 (1 - load)).
 TEST_F(Dram, TheBackgroundLoadDelaysAnAccessAsQueueingTheorySays)
 {
@@ -88,6 +99,57 @@ TEST_F(Dram, StoresAcrossWindowsRefusesWhatIsOutsideAndCanBeWiped)
     EXPECT_EQ(*mapped, 7);
     ufsvp_dram_wipe(dram);
     EXPECT_EQ(*mapped, 0);
+}
+
+std::vector<uint8_t> counting_words(uint32_t first, size_t length_bytes)
+{
+    std::vector<uint8_t> bytes(length_bytes);
+    for (size_t at = 0; at < length_bytes; at++)
+        bytes[at] = static_cast<uint8_t>((first + at / 4) >> at % 4 * 8);
+    return bytes;
+}
+
+// Pages that count up are kept in a short form. A plain array says what each read must give.
+TEST_F(Dram, PagesThatCountUpReadLikeAnyOthers)
+{
+    const size_t page_bytes = 4096, span_bytes = 8 * page_bytes;
+    const uint64_t base = UFSVP_DRAM_BASE + UFSVP_MAP_WINDOW_BYTES - span_bytes / 2;
+    const uint32_t firsts[] = {0, 1, 0x12345678, 0xFFFFFF00, 0xFFFFFFFF};
+    std::mt19937 random(1);
+    std::vector<uint8_t> expected(span_bytes);
+    for (int step = 0; step < 3000; step++) {
+        bool aligned = random() % 4 != 0;
+        size_t at = aligned ? random() % 7 * page_bytes : random() % (6 * page_bytes);
+        size_t length_bytes = aligned ? (1 + random() % 2) * page_bytes : 1 + random() % 5000;
+        std::vector<uint8_t> data = counting_words(firsts[random() % 5], length_bytes);
+        if (random() % 4 == 0)
+            data[random() % 2 ? length_bytes - 1 : random() % length_bytes] ^= 0x80;
+        ASSERT_TRUE(ufsvp_dram_store(dram, base + at, data.data(), length_bytes));
+        std::copy(data.begin(), data.end(), &expected[at]);
+        if (step % 500 == 250) {
+            ufsvp_dram_wipe(dram);
+            std::fill(expected.begin(), expected.end(), 0);
+        }
+
+        at = random() % (6 * page_bytes);
+        data.resize(1 + random() % (2 * page_bytes));
+        ASSERT_TRUE(ufsvp_dram_load(dram, base + at, data.data(), data.size()));
+        ASSERT_TRUE(std::equal(data.begin(), data.end(), &expected[at])) << "step " << step;
+    }
+}
+
+TEST_F(Dram, AMappingSharesPagesThatCountUp)
+{
+    std::vector<uint8_t> before = counting_words(7, 4096), after = counting_words(9000, 4096);
+    ASSERT_TRUE(ufsvp_dram_store(dram, UFSVP_DRAM_BASE + 4096, before.data(), 4096));
+    uint8_t *mapped = ufsvp_dram_map(dram, UFSVP_DRAM_BASE, 1) + 4096;
+    EXPECT_TRUE(std::equal(before.begin(), before.end(), mapped));
+    ASSERT_TRUE(ufsvp_dram_store(dram, UFSVP_DRAM_BASE + 4096, after.data(), 4096));
+    EXPECT_TRUE(std::equal(after.begin(), after.end(), mapped));
+
+    mapped[100] = after[100] = 0xEE;
+    ASSERT_TRUE(ufsvp_dram_load(dram, UFSVP_DRAM_BASE + 4096, before.data(), 4096));
+    EXPECT_EQ(before, after);
 }
 
 } // namespace
