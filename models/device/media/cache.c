@@ -14,8 +14,9 @@ void cache_free(struct cache *cache)
 void cache_reset(struct cache *cache, uint32_t capacity)
 {
     cache_free(cache);
+    // Each step along a chain may miss the processor's cache, so most buckets are left empty.
     uint32_t buckets = 1;
-    while (buckets < capacity)
+    while (buckets / 4 < capacity)
         buckets *= 2;
     *cache = (struct cache){
         .slots = ufsvp_alloc(capacity, sizeof *cache->slots),

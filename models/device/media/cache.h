@@ -46,6 +46,13 @@ static inline struct cache_slot *cache_find(const struct cache *cache, uint32_t 
     return NULL;
 }
 
+// A cache_find will follow.
+static inline void cache_prefetch(const struct cache *cache, uint32_t key)
+{
+    uint32_t link = *cache_bucket(cache, key);
+    __builtin_prefetch(&cache->slots[link - (link != 0)]);
+}
+
 static inline uint32_t cache_index(const struct cache *cache, const struct cache_slot *slot)
 {
     return (uint32_t)(slot - cache->slots);

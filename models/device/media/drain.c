@@ -169,6 +169,8 @@ static void programmed(struct nand_operation *operation)
     struct ufsvp_media *media = program->media;
     struct buffer *buffer = &media->buffer;
     const struct geometry *geometry = &media->geometry;
+    for (uint32_t i = 0; i < program->count; i++)
+        flash_prefetch(&media->flash, program->blocks[i]->block);
     struct map_run run = {0};
     for (uint32_t i = 0; i < program->count; i++) {
         struct held_block *held = program->blocks[i];

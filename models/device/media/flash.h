@@ -58,6 +58,14 @@ static inline uint32_t flash_sector(const struct flash *flash, uint32_t block)
     return flash->unmapped[segment] ? SECTOR_UNMAPPED : layout_sector(&flash->layout, block);
 }
 
+// A flash_sector will follow. Asking for several first lets the processor's cache misses overlap.
+static inline void flash_prefetch(const struct flash *flash, uint32_t block)
+{
+    const struct flash_overlay *overlay = flash->overlays[block / MAP_SEGMENT_ENTRIES];
+    if (overlay)
+        __builtin_prefetch(&overlay->leaves[block / FLASH_LEAF_ENTRIES % FLASH_SEGMENT_LEAVES]);
+}
+
 // Map entries as they are stored in UM: little-endian, and unmapped beyond the capacity.
 void flash_copy_entries(const struct flash *flash, uint32_t block, uint32_t count, uint8_t *bytes);
 // The block whose current version the sector holds, or LAYOUT_NO_BLOCK.

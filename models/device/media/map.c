@@ -321,6 +321,8 @@ void map_look_up(struct ufsvp_media *media, struct map_lookup *lookup)
     struct cache_slot *slot;
     struct transfer *wait;
     if (map->in_um) {
+        flash_prefetch(&media->flash, lookup->block);
+        cache_prefetch(&map->segments, lookup->block / MAP_SEGMENT_ENTRIES);
         slot = cache_find(&map->lines, lookup->block >> map->line_shift);
         if (!slot) {
             load_line(media, lookup);
