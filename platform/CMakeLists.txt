@@ -52,3 +52,9 @@ add_executable(ufsvp cli/main.cpp)
 ufsvp_product_target(ufsvp)
 target_link_libraries(ufsvp PRIVATE ufsvp_platform)
 set_target_properties(ufsvp PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+# A SystemC that the consumer builds as a subdirectory is not ours to warn about.
+foreach(target ufsvp_platform ufsvp)
+  target_include_directories(${target} SYSTEM PRIVATE
+                             $<TARGET_PROPERTY:${UFSVP_SYSTEMC_TARGET},INTERFACE_INCLUDE_DIRECTORIES>)
+endforeach()
