@@ -166,13 +166,22 @@ static bool has_room_for_whole_map(const struct ufsvp_config *config)
             config->driver.um_bytes >= map_bytes + UM_RING_OFFSET + media->um.write_buffer_bytes);
 }
 
+// A sequential reader waits long for the map too, but only behind its own data: the flash then
+// moves a thousandth more than is read.
+static bool map_loads_the_flash(const json_t *figures)
+{
+    return ufsvp_json_number(figures, "breakdown_ns.map") >
+               ufsvp_json_number(figures, "breakdown_ns.nand") / 2 &&
+           ufsvp_json_number(figures, "nand.channel_bytes") >
+               1.01 * ufsvp_json_number(figures, "read.bytes");
+}
+
 static json_t *explain_resource(const json_t *figures, const struct ufsvp_config *config,
                                 const struct resource *resource, const char *key)
 {
     double busy = ufsvp_json_number(json_object_get(figures, "utilisation"), key);
     const char *advice = resource->advice;
-    if (ufsvp_after_prefix(key, "nand") && ufsvp_json_number(figures, "breakdown_ns.map") >
-                                               ufsvp_json_number(figures, "breakdown_ns.nand") / 2)
+    if (ufsvp_after_prefix(key, "nand") && map_loads_the_flash(figures))
         advice = has_room_for_whole_map(config)
                      ? "much of that is the first reading of the map, which a longer "
                        "workload.ramp_time leaves out"

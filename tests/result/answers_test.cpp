@@ -111,6 +111,15 @@ TEST(Explanation, AdvisesNoMoreRoomForAMapThatFits)
     }
 }
 
+// One segment of 4 KiB maps 4 MiB.
+TEST(Explanation, DoesNotBlameTheMapForASequentialReadersWait)
+{
+    const Json result = run({"workload={rw: read, bs: 128k, iodepth: 32, number_ios: 2000}"});
+    EXPECT_EQ(result.text("bottleneck").rfind("nand", 0), 0U);
+    EXPECT_GT(result["breakdown_ns.map"], result["breakdown_ns.nand"] / 2);
+    EXPECT_EQ(result.text("explanation").find("map"), std::string::npos);
+}
+
 TEST(Explanation, AdvisesNothingIfEveryRequestFailed)
 {
     const Outcome outcome =
