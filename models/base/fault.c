@@ -1,5 +1,10 @@
 #include "models/base/fault.h"
 
+#include <string.h>
+
+#define FAULT_KEY(name, key, opportunity) key,
+const char *const ufsvp_fault_keys[UFSVP_FAULT_KIND_COUNT] = {UFSVP_FAULT_KINDS(FAULT_KEY)};
+
 #define UFSVP_CONFIG struct ufsvp_faults_config
 #define TRIGGER_PARAMS(name, key, opportunity)                                                     \
     UFSVP_NUMBER("faults." key ".at", TIME_OR_OFF, triggers[UFSVP_FAULT_##name].at_ps, "off", "0", \
@@ -34,6 +39,17 @@ void ufsvp_faults_inject(struct ufsvp_faults *faults, enum ufsvp_fault kind)
 {
     faults->armed |= 1U << kind;
     faults->config.triggers[kind].at_ps = 0;
+}
+
+bool ufsvp_faults_inject_by_key(struct ufsvp_faults *faults, const char *key)
+{
+    for (enum ufsvp_fault kind = 0; kind < UFSVP_FAULT_KIND_COUNT; kind++) {
+        if (strcmp(key, ufsvp_fault_keys[kind]) == 0) {
+            ufsvp_faults_inject(faults, kind);
+            return true;
+        }
+    }
+    return false;
 }
 
 bool ufsvp_faults_draw(struct ufsvp_faults *faults, enum ufsvp_fault kind, ufsvp_ps now_ps)

@@ -56,6 +56,7 @@ struct ufsvp_faults {
     struct ufsvp_random random;
 };
 
+extern const char *const ufsvp_fault_keys[UFSVP_FAULT_KIND_COUNT];
 extern const struct ufsvp_param ufsvp_faults_params[];
 extern const struct ufsvp_stat ufsvp_faults_stat_table[];
 
@@ -63,6 +64,8 @@ void ufsvp_faults_arm(struct ufsvp_faults *faults, const struct ufsvp_faults_con
                       uint64_t seed, ufsvp_ps now_ps);
 // Makes one fault strike at its next opportunity.
 void ufsvp_faults_inject(struct ufsvp_faults *faults, enum ufsvp_fault kind);
+// The same by its key. False if there is no such fault.
+bool ufsvp_faults_inject_by_key(struct ufsvp_faults *faults, const char *key);
 bool ufsvp_faults_draw(struct ufsvp_faults *faults, enum ufsvp_fault kind, ufsvp_ps now_ps);
 
 UFSVP_C_END

@@ -10,6 +10,8 @@ typedef uint64_t ufsvp_ps;
 #define UFSVP_MS (1000 * UFSVP_US)
 #define UFSVP_S (1000 * UFSVP_MS)
 #define UFSVP_NEVER UINT64_MAX
+// No input may take time past these 106 days, which leaves the models room to add their delays.
+#define UFSVP_HORIZON_PS (UINT64_C(1) << 63)
 
 // A data rate. It keeps fractions of a picosecond from one transfer to the next, so that rounding
 // does not add up, and needs no division.

@@ -8,8 +8,6 @@
 #include <string.h>
 
 #define MAX_SIZE_BYTES (64 * UFSVP_MIB)
-// Leaves the models room to add their own delays.
-#define END_OF_TIME_PS (UFSVP_NEVER / 2)
 
 enum direction { LOAD, STORE };
 
@@ -147,7 +145,7 @@ static void step_clock(struct ufsvp_console *console, const struct console_argum
     uint64_t step_ns = arguments->numbers[0];
     if (!arguments->count && timers->count)
         step_ns = UFSVP_DIV_CEIL(ufsvp_timers_next_ps(timers) - timers->now_ps, UFSVP_NS);
-    uint64_t left_ns = (END_OF_TIME_PS - timers->now_ps) / UFSVP_NS;
+    uint64_t left_ns = (UFSVP_HORIZON_PS - timers->now_ps) / UFSVP_NS;
     if (step_ns > left_ns) {
         console_fail(console, "simulated time ends in %" PRIu64 " ns", left_ns);
         return;
@@ -171,18 +169,13 @@ static void reset_device(struct ufsvp_console *console, const struct console_arg
 
 static void inject_fault(struct ufsvp_console *console, const struct console_arguments *arguments)
 {
-#define KEY(name, key, opportunity) key,
-    static const char *const keys[] = {UFSVP_FAULT_KINDS(KEY)};
-#undef KEY
-    struct ufsvp_nearest nearest = {.wanted = arguments->text};
-    for (enum ufsvp_fault kind = 0; kind < UFSVP_FAULT_KIND_COUNT; kind++) {
-        if (strcmp(keys[kind], arguments->text) == 0) {
-            ufsvp_faults_inject(&console->system->env->faults, kind);
-            succeed(console);
-            return;
-        }
-        ufsvp_nearest_offer(&nearest, keys[kind]);
+    if (ufsvp_faults_inject_by_key(&console->system->env->faults, arguments->text)) {
+        succeed(console);
+        return;
     }
+    struct ufsvp_nearest nearest = {.wanted = arguments->text};
+    for (size_t kind = 0; kind < UFSVP_FAULT_KIND_COUNT; kind++)
+        ufsvp_nearest_offer(&nearest, ufsvp_fault_keys[kind]);
     console_fail(console, "there is no fault '%.40s'; the nearest is %s", arguments->text,
                  nearest.best);
 }

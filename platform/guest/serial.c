@@ -14,12 +14,6 @@
 
 enum { ESCAPE = ']' - '@' }; // Ctrl-]
 
-static const char *const fault_keys[] = {
-#define FAULT_KEY(name, key, opportunity) key,
-    UFSVP_FAULT_KINDS(FAULT_KEY)
-#undef FAULT_KEY
-};
-
 // Takes the text, which comes from ufsvp_format.
 static void tell(const struct guest_serial *serial, char *text)
 {
@@ -53,16 +47,13 @@ static void begin_input(struct guest_serial *serial)
 
 static void inject(struct guest_serial *serial, const char *key)
 {
-    for (size_t kind = 0; kind < UFSVP_COUNT_OF(fault_keys); kind++) {
-        if (strcmp(key, fault_keys[kind]) == 0) {
-            ufsvp_faults_inject(&serial->env->faults, (enum ufsvp_fault)kind);
-            tell(serial, ufsvp_format("ok\n"));
-            return;
-        }
+    if (ufsvp_faults_inject_by_key(&serial->env->faults, key)) {
+        tell(serial, ufsvp_format("ok\n"));
+        return;
     }
     char *complaint = ufsvp_format("there is no fault '%s'; these exist:", key);
-    for (size_t kind = 0; kind < UFSVP_COUNT_OF(fault_keys); kind++)
-        ufsvp_append(&complaint, " %s", fault_keys[kind]);
+    for (size_t kind = 0; kind < UFSVP_FAULT_KIND_COUNT; kind++)
+        ufsvp_append(&complaint, " %s", ufsvp_fault_keys[kind]);
     ufsvp_append(&complaint, "\n");
     tell(serial, complaint);
 }

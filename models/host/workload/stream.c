@@ -3,9 +3,6 @@
 
 #include <math.h>
 
-// Half of what simulated time can count: 106 days.
-#define HORIZON_PS (UINT64_C(1) << 63)
-
 static ufsvp_ps now_of(const struct workload_stream *stream)
 {
     return ufsvp_now(stream->job->workload->env);
@@ -70,7 +67,7 @@ static void charge_rate(struct workload_stream *stream)
     if (config->rate_process == UFSVP_RATE_POISSON)
         seconds *= -log(1 - ufsvp_random_real(&stream->arrivals));
     double *allowed_ps = &stream->allowed_ps[stream->next.io.operation];
-    *allowed_ps = fmin(*allowed_ps + seconds * (double)UFSVP_S, (double)HORIZON_PS);
+    *allowed_ps = fmin(*allowed_ps + seconds * (double)UFSVP_S, (double)UFSVP_HORIZON_PS);
 }
 
 static ufsvp_ps next_due_ps(const struct workload_stream *stream)
@@ -132,7 +129,7 @@ static void wind_up(struct workload_stream *stream)
 static void wait_until(struct workload_stream *stream, ufsvp_ps at_ps)
 {
     struct ufsvp_env *env = stream->job->workload->env;
-    if (at_ps < HORIZON_PS) {
+    if (at_ps < UFSVP_HORIZON_PS) {
         ufsvp_timer_start(&env->timers, &stream->timer, at_ps);
         return;
     }
