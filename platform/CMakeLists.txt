@@ -44,6 +44,9 @@ find_file(UFSVP_CHART_JS chart.min.js PATH_SUFFIXES share/javascript/chart.js RE
 file(GLOB assets CONFIGURE_DEPENDS report/assets/*)
 ufsvp_embed(ufsvp_report_assets ${assets} ${UFSVP_CHART_JS})
 
+file(GLOB guest_scripts CONFIGURE_DEPENDS guest/assets/*.sh)
+ufsvp_embed(ufsvp_guest_assets ${guest_scripts})
+
 foreach(folder ${folders})
   add_subdirectory(${folder})
 endforeach()
