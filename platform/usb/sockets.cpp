@@ -85,5 +85,5 @@ void insert(void *context, ufsvp_usb_end end, ufsvp_usb_port *port, ufsvp_usb_cl
 
 ufsvp_usb_splice ufsvp_usb_kernel_splice(ufsvp_kernel *kernel)
 {
-    return {kernel, kernel ? ufsvp::insert : nullptr};
+    return {kernel, ufsvp::insert};
 }

@@ -7,7 +7,7 @@ UFSVP_C_BEGIN
 
 struct ufsvp_kernel;
 
-// For ufsvp_usb_side_connect, before the kernel elaborates. Without a kernel it splices nothing.
+// For ufsvp_usb_side_connect, before the kernel elaborates.
 struct ufsvp_usb_splice ufsvp_usb_kernel_splice(struct ufsvp_kernel *kernel);
 
 UFSVP_C_END
